@@ -30,6 +30,7 @@ __all__ = [
     "draw_kinds",
     "gain_chart",
     "gains",
+    "highlights",
     "misses",
     "papers_map",
     "paying_back",
@@ -115,6 +116,23 @@ def against_the_best(runs: pd.DataFrame) -> pd.Series:
     return _medians(timed, ["size", "problem", "planner", "options"], "time").rename("time")
 
 
+def highlights(times: pd.Series) -> pd.DataFrame:
+    """Return as text, for each problem of one size, the paper's planner's times and the best with options."""
+    rows = []
+    for problem, some in times.groupby("problem", sort=False):
+        by_planner = some.droplevel("problem").unstack("options")
+        papers = by_planner.loc["synchronous"]
+        rows.append(
+            {
+                "problem": problem,
+                "the paper's planner": f"{papers[NONE]:.0f}",
+                "the same, with options": f"{papers.rounded:.0f}",
+                "the best, with options": f"{min(by_planner.rounded, key=lambda time: time.value):.1f}",
+            }
+        )
+    return pd.DataFrame(rows)
+
+
 def race_chart(times: pd.Series) -> Figure:
     """Draw a panel for each problem of one size: each planner's time with no options, and with FPOC's."""
     figure, axes = panels(2, 2, height=2.5, width=6, sharex=True, sharey=True)
@@ -183,7 +201,9 @@ def gain_chart(found: pd.DataFrame) -> Figure:
             ax.axvline(number * n_sizes - 0.5, color="0.6", lw=0.8)
             middle = (number + 0.5) * n_sizes - 0.5
             ax.text(middle, -0.6, problem.replace(" ", "\n"), ha="center", va="bottom", fontsize=11)
-        ax.text(-0.03, 1.03, measure, transform=ax.transAxes, ha="right", fontsize=12, weight="bold")
+        ax.text(
+            -0.03, 1.03, f"gain in\n{measure}", transform=ax.transAxes, ha="right", fontsize=12, weight="bold"
+        )
         ax.tick_params(left=False, bottom=False)
     axes[-1, 0].set_xlabel("size of the map, in cells")
     return figure
