@@ -13,6 +13,7 @@ from scipy import stats
 
 import fpoc
 from fpoc import paper
+from fpoc._studies.plans import Plans
 from fpoc_book import notebook, replication
 from fpoc_book.chapters.lessons import small_tasks
 from fpoc_book.notebook._drawn import MEDIA_TYPE
@@ -31,7 +32,7 @@ samples = st.lists(st.integers(-50, 50), min_size=2, max_size=12, unique=True)
 def made_up_run(job, returns, considered, cost, options=HALLWAY, values=VALUES, grid=GRID):
     ones = np.ones(8)
     curve = fpoc.Curve(np.arange(1, 9), returns * ones, ones, considered * ones, 0 * ones)
-    scores = {"offered": 4 + job.k}
+    scores = {"offered": 4 + job.k, "objective": returns - 0.2 * considered}
     for tasks in "training", "testing":
         scores |= {f"{tasks}_cost": cost, f"{tasks}_sweeps": 8, f"{tasks}_converged": cost < 4000}
     return fpoc.Run(job, grid, "", 0, scores, curve, options, values)
@@ -42,8 +43,15 @@ def invent(monkeypatch):
     """Replace the study by `outcome(job) -> (return, options considered, planning cost)`."""
 
     def install(outcome, **sweep):
+        def plans(job):
+            if isinstance(job.source, str):
+                returns, cost = 0, {"primitives": 72, "hallway": 42}[job.source]
+            else:
+                returns, _, cost = outcome(job.source)
+            return fpoc.Run(job, GRID, "", 0, {"objective": returns, "cost": [cost] * 6}, None, None, None)
+
         def study(jobs, *_, **__):
-            return [made_up_run(job, *outcome(job)) for job in jobs]
+            return [plans(job) if isinstance(job, Plans) else made_up_run(job, *outcome(job)) for job in jobs]
 
         monkeypatch.setattr("fpoc_book.replication._results.study", study)
         return replication.load(GRID, **sweep)
@@ -230,9 +238,21 @@ def test_the_largest_sample_is_fresh_just_where_the_scorecard_has_80_runs():
 
 def test_the_scorecard_counts_its_own_verdicts(invent):
     invent(contrary, seeds=1, **ONE_SETTING)
-    prose = " ".join(" ".join(prose_of(rerun("scorecard", steps=1e5, seeds=2, costs="0.2,0.6,1"))).split())
+    prose = " ".join(
+        " ".join(prose_of(rerun("scorecard", steps=1e5, seeds=2, costs="0.2,0.6,1", layouts=2))).split()
+    )
     assert "23 claims that we can test: 4 hold, 1 hold in part, 0 are unsettled, and 18 do not" in prose
+    assert "7 claims about planning, 7 have a firm verdict, and 0 depend" in prose
     assert "**Undertrained.**" in prose
+
+
+def test_a_gain_too_small_to_count_for_maoc_does_not_count_for_fpoc(invent):
+    runs = invent(
+        lambda job: (-13 + 0.2 * (job.entropy > 0), 0, 42), seeds=2, cost=[0.2, 0.4], entropy=[0, 0.1]
+    )
+    claims = replication.claims(runs, seeds=2)
+    assert (claims[21].verdict, claims[23].verdict) == ("holds", "does not")
+    assert claims[23].note.endswith('"holds" at 0.1 and "holds" at 0.')
 
 
 # Choosing among runs.
@@ -424,6 +444,25 @@ def test_what_to_notice_gives_no_credit_to_a_random_walk(termination, words):
 
 
 # The worked examples, and our readings of the paper.
+
+
+def test_our_runs_reverse_table_3_at_k_8_and_no_reading_of_the_bonuses_restores_it():
+    runs = replication.load(GRID, algorithm="fpoc", k=8, cost=0.2, entropy=[0, 0.05])
+    readings = replication.entropy_readings(runs)
+    ours = readings.iloc[0]
+    assert (round(ours.gain.value, 2), ours.gain.runs) == (0.22, 160)
+    assert ours.paper.value == pytest.approx(-12.34 + 12.21) and ours.paper.high < 0
+    assert len(readings) == 8 and not readings.fits.any()
+
+
+def test_a_reading_fits_if_it_gives_the_papers_difference(invent):
+    def outcome(job):
+        gain = -0.13 if getattr(job, "bonuses", "") == "as in the prose" else 0.2
+        return -12 + gain * (job.entropy > 0) + job.seed % 2 / 10, 0, 50
+
+    runs = invent(outcome, algorithm="fpoc", k=8, cost=0.2, entropy=[0, 0.05], seeds=1)
+    readings = replication.entropy_readings(runs, seeds=4)
+    assert list(readings.reading[readings.fits]) == ["as in the prose"]
 
 
 def test_each_misprinted_definition_spoils_just_the_slopes_that_it_touches():

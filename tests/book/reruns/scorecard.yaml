@@ -3,3 +3,4 @@
 steps: 100000000
 seeds: 10
 costs: [0.2, 0.4]
+layouts: 2
