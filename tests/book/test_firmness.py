@@ -66,16 +66,17 @@ def made_up_trials(guess, costs):
 
 
 @pytest.mark.parametrize(
-    ("control", "reversing"),
+    ("control", "mattering"),
     [
         ([42] * 9 + [48], ["half", "all"]),
         ([48] * 3, ["a quarter", "half"]),
-        ([42] * 4 + [48], []),  # the control itself is unsteady
+        ([42] * 4 + [48], ["half", "all"]),  # a control that is not unanimous hides nothing
+        ([42, 48], ["all"]),  # a shift of just a quarter does not count
     ],
 )
-def test_a_guess_reverses_a_steady_measurement_if_over_a_quarter_of_its_trials_disagree(control, reversing):
+def test_a_guess_matters_if_it_moves_the_share_of_trials_by_over_a_quarter(control, mattering):
     costs = {"control": control, "a quarter": [42, 42, 42, 48], "half": [42, 48], "all": [48]}
     trials = pd.DataFrame(row for guess in costs for row in made_up_trials(guess, costs[guess]))
     measured = replication.firmness(trials).query("claim == @MATCH")
     assert list(measured.met) == [control.count(42), 3, 1, 0]
-    assert list(measured.guess[measured.reverses]) == reversing
+    assert list(measured.guess[measured.matters]) == mattering

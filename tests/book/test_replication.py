@@ -241,7 +241,7 @@ def test_the_scorecard_counts_its_own_verdicts(invent):
     prose = " ".join(
         " ".join(prose_of(rerun("scorecard", steps=1e5, seeds=2, costs="0.2,0.6,1", layouts=2))).split()
     )
-    assert "23 claims that we can test: 4 hold, 1 hold in part, 0 are unsettled, and 18 do not" in prose
+    assert "23 claims that we can test, 4 hold, 1 hold in part, 0 are unsettled, and 18 fail" in prose
     assert "7 claims about planning, 7 have a firm verdict, and 0 depend" in prose
     assert "**Undertrained.**" in prose
 

@@ -11,6 +11,7 @@ from fpoc_book.replication._entropy import entropy_readings
 from fpoc_book.replication._examples import chain, two_room_options
 from fpoc_book.replication._firmness import firmness, trials
 from fpoc_book.replication._fresh import fresh_runs, largest_sample
+from fpoc_book.replication._headline import headline
 from fpoc_book.replication._intervals import Interval, mean_interval, median_interval, share_interval
 from fpoc_book.replication._mathematics import theorem_errors
 from fpoc_book.replication._results import (
@@ -51,6 +52,7 @@ __all__ = [
     "entropy_readings",
     "firmness",
     "fresh_runs",
+    "headline",
     "largest_sample",
     "listed_in_paper",
     "load",

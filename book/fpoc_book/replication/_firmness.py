@@ -26,7 +26,7 @@ _OTHER_PLANNERS: dict[str, dict[str, Any]] = {
     "tolerance": _OUR_PLANNER | {"tolerance": 0.01, "cut": 1e-6},
 }
 
-# On our own goals, these runs plan as the paper's long ones do. At a step size of 0.1, MAOC's do not.
+# On our own goals, these runs plan nearly as the paper's long ones do. At a step size of 0.1, MAOC's do not.
 _STEP_SIZE = 0.03
 _STEPS = 30_000_000
 _FIRST_SEED = 3000
@@ -39,8 +39,7 @@ _SAMPLED_ENTROPY = 0.05
 _PAPERS_BEST = "the paper's best"
 _TABLE_1 = "Table 1"
 
-_STEADY = 0.9  # a measurement counts if this share of the control's trials agree on it
-_OFTEN = 0.25  # and a guess reverses it if more than this share of its trials disagree with them
+_SHIFT = 0.25  # a guess matters if it moves the share of trials that meet a measurement by more than this
 
 
 def trials(runs: pd.DataFrame, *, layouts: int = 20) -> pd.DataFrame:
@@ -113,7 +112,7 @@ def _jobs(study: pd.DataFrame, trial: int) -> dict[str, list[Settings]]:
 
 
 def firmness(trials: pd.DataFrame) -> pd.DataFrame:
-    """Measure the claims about planning in each trial, and say which guesses reverse them.
+    """Measure the claims about planning in each trial, and say which guesses matter to them.
 
     A trial is too small for intervals, so it meets a measurement if its estimate is in the claim's range.
 
@@ -126,8 +125,8 @@ def firmness(trials: pd.DataFrame) -> pd.DataFrame:
     -------
     DataFrame
         A row for each `claim` (by its words), `measurement` and `guess`, with the number of `trials` and of
-        those that `met` it. The guess `reverses` the measurement if nine tenths of the control's trials agree
-        on it, and over a quarter of the guess's own trials disagree with them.
+        those that `met` it. The guess `matters` if the share that met it is over a quarter from the
+        control's share.
     """
     rows = [
         (claim.says, part.name, guess, part.above < part.measured.value < part.below)
@@ -137,16 +136,9 @@ def firmness(trials: pd.DataFrame) -> pd.DataFrame:
     ]
     measured = pd.DataFrame(rows, columns=["claim", "measurement", "guess", "met"])
     table = measured.groupby(["claim", "measurement", "guess"], sort=False).met.agg(trials="size", met="sum")
-
-    def reverses(claim: str, measurement: str, guess: str) -> bool:
-        control, changed = (table.loc[claim, measurement, name] for name in (_CONTROL, guess))
-        if control.met >= _STEADY * control.trials:
-            return changed.trials - changed.met > _OFTEN * changed.trials
-        if control.trials - control.met >= _STEADY * control.trials:
-            return changed.met > _OFTEN * changed.trials
-        return False
-
-    return table.assign(reverses=[reverses(*row) for row in table.index]).reset_index()
+    shares = table.met / table.trials
+    shifts = shares - shares.xs(_CONTROL, level="guess").reindex(shares.index.droplevel("guess")).to_numpy()
+    return table.assign(matters=shifts.abs().round(9) > _SHIFT).reset_index()
 
 
 def _evidence(runs: pd.DataFrame) -> PlanningEvidence:
