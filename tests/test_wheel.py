@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tomllib
+import zipfile
 from importlib.metadata import distributions
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import fpoc
-from fpoc_book._site import _sources
+from fpoc_book._site import _package, _sources
 
 ROOT = Path(__file__).parents[1]
 EXTRAS = [
@@ -62,6 +63,16 @@ def test_the_wheel_carries_the_book_and_its_results(site):
     assert not (site / "fpoc/_sources/book/fpoc_book").exists()
     assert installed.version == fpoc.__version__
     assert not {path.parts[0] for path in installed.files} & {"book", "docs", "tests"}
+
+
+def test_the_sites_zip_makes_the_same_wheel_without_the_labs_answers(site, tmp_path):
+    _package.write_package(tmp_path / "fpoc.zip")
+    zipfile.ZipFile(tmp_path / "fpoc.zip").extractall(tmp_path)
+    (wheel,) = WheelBuilder(str(tmp_path / "fpoc")).build(directory=str(tmp_path), versions=["standard"])
+    ours, whole = (set(zipfile.ZipFile(file).namelist()) for file in (wheel, *site.parent.glob("*.whl")))
+    missing = {name for name in whole - ours if not name.endswith("book/README.md")}
+    assert missing == {name for name in whole if "/book/course/" in name} != set()
+    assert ours <= whole
 
 
 def test_the_library_works_alone_and_caches_outside_a_read_only_package(site):

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 
 from nbformat.v4 import new_markdown_cell, new_notebook
 
+from fpoc._support.errors import InputError
 from fpoc._support.files import as_path
-from fpoc_book._site import _cache, _downloads, _sources
+from fpoc_book._site import _cache, _downloads, _package, _sources
 from fpoc_book._site._cache import Cache
 from fpoc_book._site._inputs import Watch, digest
 from fpoc_book._site._kernels import environment
@@ -30,6 +31,8 @@ def build_site(
     _sources.write_sources(root, overwrite)
     pages = own.pages if own else _sources.contents(root)
     chosen = _sources.choose(only, pages)
+    if {"labs", "teach"} & set(chosen) and not (root / "book/course").is_dir():
+        raise InputError("the labs' sources are only in the repository, so the whole book is built from that")
     site = root / "_build" / (f"only/{'+'.join(chosen)[:100]}" if only else "html")
     site.parent.mkdir(parents=True, exist_ok=True)
     own_store = {"FPOC_SHIPPED": "0", "FPOC_STORE": str(root / "_build/store")} if retrain else {}
@@ -61,6 +64,8 @@ def build_site(
 
         with rendering(sources, set(pages.values()), cache, is_whole=not only) as html:
             applications = _applications(root, list(chosen), cache, "only" if only else "all")  # meanwhile
+            if Path("book/index.ipynb") in chosen.values():  # which links to it
+                _package.write_package(built / "fpoc.zip")
         _add_missing(applications, built)
         _add_missing(html, built)
 
