@@ -94,3 +94,6 @@ def test_the_slides_claims_hold():
     # The best objective is not the cheapest plan.
     assert n["fpoc8_objective"] > max(n["maoc_objective"], n["maoc8_objective"])
     assert n["fpoc8_cost"] > n["hallway_cost"]
+
+    # With a better order of sweeps, the hallway options no longer help.
+    assert n["primitives_alternating"] < n["hallway_alternating"] < n["hallway_cost"]

@@ -10,7 +10,7 @@ from typing import Any, cast
 import numpy as np
 from matplotlib.figure import Figure
 
-from fpoc import paper
+from fpoc import beyond, paper
 from fpoc._method.settings import Settings
 from fpoc._problem.baselines import hallway_options, primitives
 from fpoc._problem.evaluation import evaluate
@@ -61,10 +61,13 @@ def numbers() -> dict[str, Any]:
         "most_added": max(plans),
         "most_cost": plans[max(plans)].cost,
     }
+    for name, options in zip(["primitives", "hallway"], _CHOICES.values(), strict=True):
+        found[f"{name}_alternating"] = beyond.plan(_GRID.testing, options, planner="alternating").cost
     for name, algorithm, k in ("maoc", "maoc", 2), ("maoc8", "maoc", 8), ("fpoc8", "fpoc", 8):
-        runs = _papers_best(algorithm, k)
-        found[f"{name}_objective"] = runs.estimate.mean()
-        found[f"{name}_cost"] = runs.testing_cost.median()
+        figures = replication.headline(_papers_best(algorithm, k)).loc[algorithm, k]
+        found[f"{name}_objective"] = figures.objective.value
+        found[f"{name}_cost"] = figures.cost.value
+        found["fresh_seeds"] = figures.runs
     return found
 
 
