@@ -2,6 +2,8 @@
 
 import json
 import os
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 from fpoc._method.settings import sweep
@@ -40,4 +42,6 @@ def _replace(name: str, records: dict[str, store.Record]) -> None:
         new = store.Store(old.path.with_suffix(".new"))
         new.path.unlink(missing_ok=True)
         new.write(sorted(records.values()))
+        with closing(sqlite3.connect(new.path)) as database:
+            database.execute("VACUUM")  # which packs the pages
         new.path.replace(old.path)
