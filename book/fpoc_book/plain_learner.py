@@ -5,6 +5,8 @@ speed, and `fpoc.reference` explains it line by line. The numbered steps are tho
 
     fpoc compare --map hanoi --method fpoc my_learner.py:learned
 
+If Numba gives an error without its line, run once with the variable NUMBA_DISABLE_JIT=1.
+
 Q is [task, state, option], with the k adjustable options first and the primitive actions after. The policy pi
 is [state, option, action], and the termination beta and the interest are [state, option]. Each is a function
 of its preferences, W. A step's reward is its action's expected reward.
@@ -71,6 +73,8 @@ def train(tasks: fpoc.Tasks, settings: fpoc.Settings) -> Result:
     objectives = []
     for steps in np.diff(pauses, prepend=0).tolist():
         learn(tables, world, parameters, learns_interests, steps, rng)
+        if not all(np.isfinite(table).all() for table in tables):
+            raise FloatingPointError("an update has made a value or a preference infinite or NaN")
         options = fpoc.Options(pi, beta, interest, tasks=tasks)
         if settings.evaluations:
             seed = int(rng.integers(2**32))

@@ -1,5 +1,7 @@
 """Set several methods side by side on one problem, over the same seeds."""
 
+import warnings
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import product
@@ -17,7 +19,7 @@ from fpoc._studies.runs import Run
 from fpoc._studies.study import study
 from fpoc._studies.threads import in_threads, thread_count
 from fpoc._studies.work import Report, score
-from fpoc._support.errors import InputError, one_of, whole
+from fpoc._support.errors import InputError, Note, one_of, whole
 from fpoc._support.files import PathLike
 from fpoc._support.tables import table, write_rows
 from fpoc.beyond._discovery import METHODS, Discovery
@@ -187,12 +189,18 @@ def compare(
     workers = thread_count(workers)
     setup = Setup(planner, tolerance=tolerance)
     planning: dict[str, Any] = {"planner": setup.planner, "tolerance": setup.tolerance}
-    learning = {"steps": steps, "step_size": step_size}
-    named = _named(
-        methods, problem, k, {name: given for name, given in learning.items() if given is not None}
-    )
+    learning = {
+        name: given for name, given in [("steps", steps), ("step_size", step_size)] if given is not None
+    }
+    named = _named(methods, problem, k, learning)
     if not named or not seeds:
         raise InputError("a comparison needs at least one method and one seed")
+    functions = [name for name, method in named.items() if callable(method)]
+    if learning and functions:
+        message = (
+            f"Only fpoc and maoc are given the {' and '.join(learning)}, and not {', '.join(functions)}."
+        )
+        warnings.warn(message, Note, stacklevel=2)
 
     # Each kind of method gives scores by (name, seed). Functions go before jobs, so that a fault shows early.
     scores: dict[tuple[str, int], dict[str, Any]] = {}
@@ -256,9 +264,13 @@ def _named(methods: Any, problem: Problem, k: int, learning: dict[str, Any]) -> 
     """Return each method as a job, a function or the name of a baseline, by its name in the results."""
     if isinstance(methods, Mapping):
         return {str(name): _method(one, problem, k, learning)[1] for name, one in methods.items()}
+    given = list(methods) if isinstance(methods, Iterable) and not isinstance(methods, str) else [methods]
+    found = [_method(one, problem, k, learning) for one in given]
+    uses = Counter(name for name, _ in found)
     named = {}
-    for one in methods if isinstance(methods, Iterable) and not isinstance(methods, str) else [methods]:
-        name, method = _method(one, problem, k, learning)
+    for one, (name, method) in zip(given, found, strict=True):
+        if uses[name] > 1 and isinstance(method, FromFile):
+            name = one  # as two copies of the plain learner are: their files tell them apart
         if name in named:
             raise InputError(f"two methods are called {name!r}: rename one, or in Python give a dict of them")
         named[name] = method

@@ -12,6 +12,7 @@ import numpy as np
 from fpoc._method.settings import Settings
 from fpoc._problem.baselines import hallway_options, primitives
 from fpoc._problem.evaluation import evaluate
+from fpoc._problem.grid import Grid
 from fpoc._problem.options import Options
 from fpoc._problem.planning import draw_initiation_sets
 from fpoc._problem.problem import Problem
@@ -40,16 +41,21 @@ class Way(Setup):
 
     `options` are the job's own as "found" or "rounded", or one of `BASELINES`, to be timed beside them.
     If `alone`, they replace the primitive actions where they are offered, which the paper never does.
+    Two fields are for maps. Without `bumps`, no action that heads into a wall is offered. `order` picks one
+    of the eight ways to take the cells by rows or by columns, of which 0 is reading order.
     """
 
     options: str = "found"
     tasks: str = "testing"
     alone: bool = False
+    bumps: bool = True
+    order: int = 0
 
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "options", one_of("options", self.options, ["found", "rounded", *BASELINES]))
         object.__setattr__(self, "tasks", one_of("tasks", self.tasks, ["testing", "training"]))
+        object.__setattr__(self, "order", whole("order", self.order, 0, 7))
         if self.alone and self.planner == "policy-iteration":
             raise InputError(
                 "policy iteration starts from the primitive actions, so it cannot do without them"
@@ -149,6 +155,21 @@ def _listed(values: Any) -> tuple[Any, ...]:
     return tuple(values) if isinstance(values, list | tuple) else (values,)
 
 
+def _grid(problem: Problem) -> Grid:
+    if not isinstance(problem, Grid):
+        raise InputError("bumps and order are only for a map with rows and columns")
+    return problem
+
+
+def _order(problem: Problem, number: int) -> np.ndarray | None:
+    """The number's three bits reverse the columns, reverse the rows, and take a column at a time."""
+    if number == 0:
+        return None
+    rows, columns = _grid(problem).cells.T
+    keys = [-columns if number & 1 else columns, -rows if number & 2 else rows]
+    return np.lexsort(keys[::-1] if number & 4 else keys)
+
+
 def plan_each(ways: list[Way], problem: Problem, found: Options, seed: int, timed: bool) -> dict[str, Any]:
     """Return a list of each score, with an entry for each way. Ways that can share a model do."""
     models = {}
@@ -156,19 +177,21 @@ def plan_each(ways: list[Way], problem: Problem, found: Options, seed: int, time
     model_seconds = []
     for way in ways:
         tasks = getattr(problem, way.tasks)
-        key = way.tasks, way.options, way.alone, way.model, way.cut_in_use
+        key = way.tasks, way.options, way.alone, way.bumps, way.model, way.cut_in_use
         if key not in models:
             began = time.thread_time()
             options = rounded(found) if way.options == "rounded" else found
             if way.options in BASELINES:
                 options = BASELINES[way.options](tasks)
             offered = draw_initiation_sets(options, seed)
+            if not way.bumps:
+                offered[:, options.k :] = _grid(problem).moves != np.arange(tasks.n_states)[:, None]
             if way.alone:
                 offered[offered[:, : options.k].any(axis=1), options.k :] = False
             model = write_out(tasks, options, offered, way.model, way.cut_in_use)
             models[key] = offered, model, time.thread_time() - began
         offered, model, seconds = models[key]
-        planners.append(Planner(tasks, offered, model, way))
+        planners.append(Planner(tasks, offered, model, way, order=_order(problem, way.order)))
         model_seconds.append(seconds)
 
     plans = [planner.plan() for planner in planners]

@@ -41,7 +41,7 @@ def _replace(name: str, records: dict[str, store.Record]) -> None:
     if old.read() | old.read(tables=True) != records:
         new = store.Store(old.path.with_suffix(".new"))
         new.path.unlink(missing_ok=True)
-        new.write(sorted(records.values()))
+        new.write(sorted(records.values(), key=lambda record: (len(record.tables), record.key)))
         with closing(sqlite3.connect(new.path)) as database:
             database.execute("VACUUM")  # which packs the pages
         new.path.replace(old.path)

@@ -66,13 +66,15 @@ def test_the_contest_chooses_on_other_mazes_and_only_what_converges(monkeypatch)
         rows = [("outward", name, "once", seconds, 25) for name, seconds in times.items()]
         rivals = [("outward", "primitives", "once", 10, 1), ("policy-iteration", "primitives", "once", 5, 1)]
         wrong = made_up(("outward", "Louvain", "once", 0.1, 1), converged=0)
-        return pd.concat([made_up(*rivals, *rows), wrong], ignore_index=True).assign(
-            loops=0, method="primitives"
-        )
+        usual = pd.concat([made_up(*rivals, *rows, tolerance=0.1), wrong.assign(tolerance=0.1)])
+        strict = made_up(*rows, tolerance=0.01, converged=[0, 1])
+        return pd.concat([usual, strict], ignore_index=True).assign(loops=0, method="primitives")
 
     monkeypatch.setattr(_planner_runs, "contest", runs)
     contest = planners.contest(100, seeds=1)
-    assert contest.options == "junctions"
+    assert (contest.options, contest.strictly) == ("junctions", 0)
+    strict = planners.contest(100, seeds=1, strict=True)
+    assert (strict.options, strict.strictly) == ("neighbours", 1)
     assert contest.scores().time["change", "outward", "junctions"].value == 6 / 5
     assert {name: goals.value for name, goals in contest.paying_back().items()} == {
         "outward": 6,

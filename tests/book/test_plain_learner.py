@@ -45,3 +45,9 @@ def test_it_is_one_file_that_uses_only_public_names():
         getattr(node, "module", None) or node.names[0].name for node in tree.body if hasattr(node, "names")
     }
     assert imported == {"typing", "numpy", "numba", "fpoc"}
+
+
+def test_an_update_that_gives_nan_stops_the_run(monkeypatch):
+    monkeypatch.setattr(plain_learner, "learn", lambda tables, *_: tables[-2].fill(np.nan))
+    with pytest.raises(FloatingPointError, match="NaN"):
+        plain_learner.train(random_tasks(0), fpoc.Settings(steps=10, evaluations=0))

@@ -124,3 +124,24 @@ def test_the_command_runs_a_file_in_other_processes_and_never_from_a_store(tmp_p
 def test_a_bad_method_is_named(methods, cause):
     with pytest.raises(fpoc.InputError, match=cause):
         fpoc.compare(HANOI, methods, seeds=1)
+
+
+def test_two_files_may_give_their_functions_one_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    for file, subgoal in ("a.py", 0), ("b.py", 4):
+        Path(file).write_text(
+            f"import fpoc\ndef mine(p, k, seed): return fpoc.beyond.options_to(p, [{subgoal}])"
+        )
+    result = fpoc.compare(HANOI, ["a.py:mine", "b.py:mine"], seeds=1, workers=1)
+    for name, subgoal in ("a.py:mine", 0), ("b.py:mine", 4):
+        assert costs(result, name) == pytest.approx(
+            [fpoc.plan(HANOI.testing, options_to(HANOI, [subgoal])).cost]
+        )
+    with pytest.raises(fpoc.InputError, match="two methods are called"):
+        fpoc.compare(HANOI, ["a.py:mine", "a.py:mine"])
+
+
+def test_a_note_says_that_a_function_is_not_given_the_steps():
+    with pytest.warns(UserWarning, match="are given the steps, and not to_a_state"):
+        fpoc.compare(HANOI, ["fpoc", to_a_state], seeds=1, steps=1e3, workers=1)

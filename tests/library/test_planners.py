@@ -332,3 +332,22 @@ def test_the_command_passes_its_flags_on_and_says_why_a_plan_fell_short(capsys):
     assert "(--stop)" in run("hallway", "--stop", "change", "--tolerance", "2", "--initial-value", "0")[1]
     assert run("hallway", "--model", "once", "--model-steps", "9")[0] == 2
     assert "planner must be one of synchronous" in run("hallway", "--planner", "best")[1]
+
+
+@pytest.mark.parametrize("order", range(8))
+def test_an_order_of_the_cells_is_reading_order_on_a_map_that_is_turned_over(order):
+    grid = fpoc.four_rooms()
+    rows = np.array([list(row) for row in str(grid).splitlines()])
+    rows = rows[:: -1 if order & 2 else 1, :: -1 if order & 1 else 1]
+    rows = rows.T if order & 4 else rows
+    turned = fpoc.Grid(rows != "#", np.argwhere(rows == "t"), np.argwhere(rows == "e")).testing
+    scores = plan_each([Way(planner="in-place", order=order)], grid, fpoc.primitives(ROOMS), 0, timed=False)
+    assert scores["cost"] == [plan(turned, fpoc.primitives(turned), planner="in-place").cost]
+
+
+def test_without_bumps_only_the_moves_along_a_corridor_are_looked_at():
+    grid = corridor(9).replace(slip=0.2)
+    ways = [Way(planner="policy-iteration", stop="change", bumps=False)]
+    scores = plan_each(ways, grid, fpoc.primitives(grid.training), seed=0, timed=False)
+    assert scores["converged"] == [1]
+    assert scores["cost"] == [round(2 + 16 / 9, 4)]  # one solve, and a sweep that finds nothing to change

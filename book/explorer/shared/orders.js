@@ -77,7 +77,7 @@ function prioritised(goalPlan) {
 export const PLANNERS = {
   synchronous: {
     name: "Synchronous",
-    about: "as in the paper, each sweep uses only old values.",
+    about: "each sweep uses only the values of the sweep before.",
     prepare: synchronous,
   },
   "in-place": {

@@ -25,7 +25,7 @@ const MARKUP = `
   <div id="notes">
     <p data-part="tolerance" class="caption"></p>
     <ul class="key" aria-label="Key to the maps">
-      <li><i class="swatch early-to-late"></i> value right, early to late</li>
+      <li><i class="swatch early-to-late"></i> value right (green first, purple last)</li>
       <li><i class="swatch partly"></i> still too low</li>
       <li class="in-full"><i class="dot"></i> option offered</li>
       <li><i class="line"></i> an option’s likeliest path</li>
@@ -164,7 +164,7 @@ export class Race {
 
   #describeRace() {
     const { world, goal } = this;
-    if (this.small) return "Both sides work at the same speed.";
+    if (this.small) return "The side with less work finishes first.";
     const kind = Object.keys(world.goals).find((kind) => world.goals[kind].includes(goal));
     return `The goal is ${world.name(goal)}${kind ? `, a ${kind} goal` : ""}.`;
   }

@@ -116,7 +116,7 @@ export class Side {
     setText(parts.sweeps, String(sweeps));
     setText(
       parts.offers,
-      `sweep${sweeps === 1 ? "" : "s"} over ${several(mean(goalPlan.offered), "option")}`,
+      `sweep${sweeps === 1 ? "" : "s"} × ${several(mean(goalPlan.offered), "choice")}`,
     );
     setText(parts.error, `mean error ${goalPlan.errors[sweeps].toFixed(2)}`);
     this.section.classList.toggle("done", this.done);

@@ -21,6 +21,7 @@ from fpoc_book.chapters._open import FIRST_SEED, square_rooms
 from fpoc_book.replication._results import papers_best
 
 CUT = 1e-3
+STRICT = 0.01  # a tolerance, beside the usual one
 LOOPS = 0.05  # the share of a maze's inner walls that are opened
 HAND_MADE = ["neighbours", "junctions", "between junctions"]
 CONTESTS = [(0, 0.2), (0, 0.4), (0.02, 0.2), (0.05, 0.2)]  # the loops and the slip of the mazes
@@ -80,7 +81,7 @@ def survey(sizes: Sequence[int], slippery: float, seeds: int, **learner: Any) ->
     """Plan with every planner, with FPOC's rounded options and with none, on every kind of problem."""
     plans = [
         _BOTH_STOPS | {"planner": PLANNERS, "options": ["primitives", "rounded"], "model": "once"},
-        _BOTH_STOPS | {"planner": PLANNERS, "options": "rounded"},
+        {"planner": PLANNERS, "options": "rounded", "stop": "change", "cut": CUT},
     ]
     runs = []
     for size, make, slip, seed in product(sizes, (rooms, maze), (0, slippery), _scoring_seeds(seeds)):
@@ -108,11 +109,16 @@ def papers_map(grid: Problem, cuts: Sequence[float], seeds: int, **learner: Any)
 
 def contest(size: int, settings: Iterable[tuple[float, float]], seeds: int | None = None) -> pd.DataFrame:
     """Plan with options made for mazes, at each (loops, slip). With no `seeds`, on the mazes for choosing."""
-    both = _BOTH_STOPS | {"planner": PLANNERS[-2:], "model": "once"}
-    alone = both | {"planner": "outward", "options": "neighbours", "alone": True}
+    both = _BOTH_STOPS | {"planner": PLANNERS[-2:], "model": "once", "bumps": False}
+    hand_made = [
+        both | {"options": ["primitives", *HAND_MADE]},
+        both | {"planner": "outward", "options": "neighbours", "alone": True},
+    ]
+    louvain = [both | {"options": ["primitives", "found"]}]
+    sources: dict[Any, list[dict[str, Any]]] = {"primitives": hand_made, Discovery("louvain"): louvain}
     jobs = [
-        Plans("primitives", [both | {"options": ["primitives", *HAND_MADE]}, alone], timed=True),
-        Plans(Discovery("louvain"), [both | {"options": ["primitives", "found"]}], timed=True),
+        Plans(source, [*ways, *(way | {"stop": "change", "tolerance": STRICT} for way in ways)], timed=True)
+        for source, ways in sources.items()
     ]
     runs = []
     for (loops, slip), seed in product(settings, _CHOOSING_SEEDS if seeds is None else _scoring_seeds(seeds)):

@@ -297,6 +297,7 @@ class Contest(NamedTuple):
     loops: float
     slip: float
     runs: pd.DataFrame
+    strictly: float  # the share of those mazes on which the chosen options also reach the strict tolerance
 
     def scores(self) -> pd.DataFrame:
         """Return each candidate's time relative to the best with no options, and the share that converged."""
@@ -316,20 +317,27 @@ class Contest(NamedTuple):
         return _medians(pairs.assign(goals=pairs.extra / pairs.saved), ["planner"], "goals").to_dict()
 
 
-def contest(size: int, seeds: int, *, choose: bool = True) -> Contest:
+def contest(size: int, seeds: int, *, choose: bool = True, strict: bool = False) -> Contest:
     """Choose the candidate with the least relative time that always converges, and score all on new mazes.
 
-    Without `choose`, only the first kind of maze is tried.
+    Without `choose`, only the first kind of maze is tried. If `strict`, the candidate must also converge
+    with a tolerance of 0.01. The times are always for the usual tolerance.
     """
     kinds = _planner_runs.CONTESTS if choose else _planner_runs.CONTESTS[:1]
-    options, planner, loops, slip = _winner(_planner_runs.contest(size, kinds))
-    return Contest(options, planner, loops, slip, _planner_runs.contest(size, [(loops, slip)], seeds))
+    options, planner, loops, slip = _winner(_planner_runs.contest(size, kinds), strict)
+    runs = _planner_runs.contest(size, [(loops, slip)], seeds)
+    is_strict = runs.tolerance == _planner_runs.STRICT
+    strictly = runs.converged[is_strict & (runs.options == options) & (runs.planner == planner)].mean()
+    return Contest(options, planner, loops, slip, runs[~is_strict], strictly)
 
 
-def _winner(runs: pd.DataFrame) -> Any:
-    timed = _relative_to_best(runs[runs.stop == "change"])
-    candidates = timed[timed.options != NONE].groupby(["options", "planner", "loops", "slip"])
-    return candidates.time.median()[candidates.converged.min() == 1].idxmin()
+def _winner(runs: pd.DataFrame, strict: bool) -> Any:
+    by = ["options", "planner", "loops", "slip"]
+    runs = runs[runs.stop == "change"]
+    usual = runs[runs.tolerance != _planner_runs.STRICT]
+    times = _relative_to_best(usual).groupby(by).time.median()
+    always_converges = (runs if strict else usual).groupby(by).converged.min() == 1
+    return times[always_converges].drop(NONE, level="options").idxmin()
 
 
 def score_chart(scores: pd.DataFrame) -> Figure:

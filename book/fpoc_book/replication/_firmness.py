@@ -4,7 +4,7 @@ A *trial* is a small, quick copy of the study. Trials on our own goals with our 
 control: they show what the quick runs and the small sample change by themselves.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -21,10 +21,6 @@ from fpoc_book.replication._results import FAMILY, SETTING, grid_of, load, paper
 _CONTROL = "control"
 _GOALS = "goals"
 _OUR_PLANNER = {"tasks": ["testing", "training"]}
-_OTHER_PLANNERS: dict[str, dict[str, Any]] = {
-    "sweep order": _OUR_PLANNER | {"planner": "in-place"},
-    "tolerance": _OUR_PLANNER | {"tolerance": 0.01, "cut": 1e-6},
-}
 
 # On our own goals, these runs plan nearly as the paper's long ones do. At a step size of 0.1, MAOC's do not.
 _STEP_SIZE = 0.03
@@ -62,25 +58,34 @@ def trials(runs: pd.DataFrame, *, layouts: int = 20) -> pd.DataFrame:
         `testing_cost` and `training_cost`, and the testing costs with `primitives` and `hallway` options.
     """
     layouts = whole("layouts", layouts, 2, 1000)
-    rows = list(_rows(runs, grid_of(runs), range(layouts // 2), {_CONTROL: _OUR_PLANNER} | _OTHER_PLANNERS))
+    rows: list[dict[str, Any]] = []
+    for number in range(layouts // 2):
+        rows += _rows(runs, grid_of(runs), number, {_CONTROL: _OUR_PLANNER} | _other_planners(number))
     for number in range(layouts):
-        rows += _rows(runs, layout(number), [number], {_GOALS: _OUR_PLANNER})
-    order = [_CONTROL, _GOALS, *_OTHER_PLANNERS]
+        rows += _rows(runs, layout(number), number, {_GOALS: _OUR_PLANNER})
+    order = [_CONTROL, _GOALS, *_other_planners(0)]
     return pd.DataFrame(sorted(rows, key=lambda row: order.index(row["guess"])))
 
 
+def _other_planners(trial: int) -> dict[str, dict[str, Any]]:
+    """A sweep in place can take the cells by rows or by columns in eight ways. The trials take turns."""
+    return {
+        "sweep order": {**_OUR_PLANNER, "planner": "in-place", "order": trial % 8},
+        "tolerance": {**_OUR_PLANNER, "tolerance": 0.01, "cut": 1e-6},
+    }
+
+
 def _rows(
-    study: pd.DataFrame, grid: Grid, numbers: Iterable[int], planners: dict[str, dict[str, Any]]
+    study: pd.DataFrame, grid: Grid, number: int, planners: dict[str, dict[str, Any]]
 ) -> Iterator[dict[str, Any]]:
-    """Do some trials on one map. Each run is planned for by each planner: first for its testing goals."""
+    """Do one trial. Each run is planned for by each planner: first for its testing goals."""
     ways = list(planners.values())
     primitives, hallway = load(grid, [Plans("primitives", ways), Plans("hallway", ways)]).run
     jobs = {
-        (number, group): [Plans(job, ways, objective=True) for job in its_jobs]
-        for number in numbers
+        group: [Plans(job, ways, objective=True) for job in its_jobs]
         for group, its_jobs in _jobs(study, number).items()
     }
-    for (number, group), run in load(grid, jobs)[["group", "run"]].itertuples(index=False):
+    for group, run in load(grid, jobs)[["group", "run"]].itertuples(index=False):
         setting = {name: getattr(run.job.source, name) for name in [*SETTING, "seed"]}
         for place, guess in enumerate(planners):
             testing, training = 2 * place, 2 * place + 1

@@ -130,10 +130,11 @@ def without_loops(model: LookAheads) -> LookAheads:
     )
 
 
-def links_of(tasks: Tasks) -> Rows:
+def links_of(tasks: Tasks, offered: np.ndarray) -> Rows:
     """Return, for each state, the other states that can step to it.
 
-    A link's number is that of its likeliest action, counted back from the end of the actions: the last is 1.
+    A link's number is that of its likeliest action, counted back through the actions that are `offered`
+    [state, action]: the last is 1.
     """
     moves = tasks.transitions.tocoo()
     sources, actions = np.divmod(moves.row, tasks.n_actions)
@@ -142,5 +143,5 @@ def links_of(tasks: Tasks) -> Rows:
     pairs = moves.col.astype(np.int64) * tasks.n_states + sources
     links = candidates[np.unique(pairs[candidates], return_index=True)[1]]
     offsets = np.searchsorted(moves.col[links], np.arange(tasks.n_states + 1))
-    from_end = tasks.n_actions - actions[links]
+    from_end = offered[:, ::-1].cumsum(axis=1)[:, ::-1][sources[links], actions[links]]
     return Rows(offsets.astype(np.uint64), sources[links].astype(np.uint32), from_end.astype(np.uint64))

@@ -19,8 +19,8 @@ from fpoc.beyond._sparse.model import MODELS, LookAheads, links_of, without_loop
 from fpoc.beyond._sparse.sweeps import PLANNERS, PRIORITISED, Work, advance
 
 STOPS = ("error", "change")
-_ROUNDS = 5
-_SECONDS_A_ROUND = 0.05 if sys.platform == "win32" else 0.002  # Windows counts CPU time in ticks of 16 ms
+# Many short rounds are likelier to include a quiet one. But Windows counts CPU time in ticks of 16 ms.
+_ROUNDS, _SECONDS_A_ROUND = (5, 0.05) if sys.platform == "win32" else (25, 0.001)
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,16 +148,17 @@ class Planner:
         model: LookAheads,
         setup: Setup,
         initial_value: float | None = None,
+        order: np.ndarray | None = None,
     ) -> None:
         self._tasks = tasks
         self._offered = offered
         self._planner = PLANNERS.index(setup.planner)
         self._model = without_loops(model) if self._planner >= PRIORITISED else model
-        self._links = links_of(tasks)
+        self._links = links_of(tasks, offered[:, -tasks.n_actions :])
         self._stops_itself = setup.stop == "change"
         self._tolerance = setup.tolerance
         self._start = planning.starting_values(tasks, initial_value)
-        self._work = Work.new(tasks.n_tasks, tasks.n_states)
+        self._work = Work.new(tasks.n_tasks, np.arange(tasks.n_states) if order is None else order)
 
     def plan(self, max_sweeps: int | None = None, progress: bool = False) -> SparsePlan:
         """Plan a sweep at a time, and measure the error after each."""
