@@ -41,7 +41,7 @@ def _replace(name: str, records: dict[str, store.Record]) -> None:
     if old.read() | old.read(tables=True) != records:
         new = store.Store(old.path.with_suffix(".new"))
         new.path.unlink(missing_ok=True)
-        new.write(sorted(records.values(), key=lambda record: (len(record.tables), record.key)))
+        new.write(sorted(records.values()))
         with closing(sqlite3.connect(new.path)) as database:
-            database.execute("VACUUM")  # which packs the pages
+            database.executescript("PRAGMA page_size = 512; VACUUM")  # small pages waste the least room
         new.path.replace(old.path)

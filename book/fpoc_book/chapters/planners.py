@@ -201,9 +201,8 @@ def gain_chart(found: pd.DataFrame) -> Figure:
             ax.axvline(number * n_sizes - 0.5, color="0.6", lw=0.8)
             middle = (number + 0.5) * n_sizes - 0.5
             ax.text(middle, -0.6, problem.replace(" ", "\n"), ha="center", va="bottom", fontsize=11)
-        ax.text(
-            -0.03, 1.03, f"gain in\n{measure}", transform=ax.transAxes, ha="right", fontsize=12, weight="bold"
-        )
+        heading = "times\nfaster" if measure == "seconds" else f"gain in\n{measure}"
+        ax.text(-0.03, 1.03, heading, transform=ax.transAxes, ha="right", fontsize=12, weight="bold")
         ax.tick_params(left=False, bottom=False)
     axes[-1, 0].set_xlabel("size of the map, in cells")
     return figure
@@ -315,6 +314,24 @@ class Contest(NamedTuple):
         against = pd.concat([runs[runs.options == NONE], *(chosen.assign(planner=rival) for rival in rivals)])
         pairs = _with_savings(against)
         return _medians(pairs.assign(goals=pairs.extra / pairs.saved), ["planner"], "goals").to_dict()
+
+    def summary(self) -> dict[str, str]:
+        """Return the choice and its scores as text, by their names in a table."""
+        own, papers = (self.scores().loc[stop, self.planner, self.options] for stop in ("change", "error"))
+        return {
+            "options": self.options,
+            "planner": self.planner,
+            "inner walls opened": f"{self.loops:.0%}",
+            "slip": f"{self.slip:g}",
+            "relative time": str(own.time),
+            "the same, by the paper's rule": str(papers.time),
+            "mazes that reach 0.1": f"{own.converged:.0%}",
+            "mazes that reach 0.01": f"{self.strictly:.0%}",
+            **{
+                f"goals to pay, against {rival}": as_goals(goals)
+                for rival, goals in self.paying_back().items()
+            },
+        }
 
 
 def contest(size: int, seeds: int, *, choose: bool = True, strict: bool = False) -> Contest:
