@@ -16,7 +16,7 @@ from pathlib import Path
 import nbformat
 
 ROOT = Path(__file__).parents[1]
-SOURCES = "fpoc", "book", "docs", "_config.yml", "_toc.yml"
+SOURCES = "fpoc", "book", "docs", "_config.yml", "_toc.yml", "pyproject.toml", "LICENSE"
 
 
 def main() -> None:
