@@ -64,7 +64,7 @@ class Way(Setup):
 
 @dataclass(frozen=True)
 class Plans:
-    """Find some options, and plan with them. docs/study.md lists the scores.
+    """Find some options, and plan with them. docs/planners.md lists the scores.
 
     Parameters
     ----------

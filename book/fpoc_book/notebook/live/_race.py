@@ -1,6 +1,6 @@
 """The race: two sets of options plan for one goal, under each of four planners."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -80,8 +80,14 @@ def _describe(costs: pd.DataFrame) -> str:
 
 def _typical_goal(grid: Grid, sides: list[Options]) -> Cell:
     goals = grid.testing_goals or grid.training_goals
-    overall = np.array([plan(grid.tasks(goals), each).cost for each in sides])
-    alone = np.array([[plan(grid.tasks([goal]), each).cost for each in sides] for goal in goals])
+
+    def costs(some: Sequence[Cell]) -> list[float]:
+        # One-way sweeps in place are left out, since no goal is typical for them.
+        planners = "synchronous", "alternating"
+        return [beyond.plan(grid.tasks(some), each, planner=name).cost for each in sides for name in planners]
+
+    overall = np.array(costs(goals))
+    alone = np.array([costs([goal]) for goal in goals])
     return goals[np.abs(alone - overall).sum(axis=1).round(6).argmin()]
 
 
