@@ -15,7 +15,7 @@ import lazy_loader
 from fpoc._released_paths import Redirection
 from fpoc._support import hooks
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # The public names are listed in __init__.pyi, where editors and type checkers read them.
 # Each is imported on first use, so that `fpoc --help` does not wait for NumPy and Numba.
