@@ -165,6 +165,11 @@ def train(tasks: Tasks, settings: Settings | None = None, *, progress: bool = Fa
         return run_learner(learner, bar.update)
 
 
+def empty_curve() -> Curve:
+    """Return the curve of a run with no evaluations."""
+    return Curve(*np.zeros((5, 0)))
+
+
 def evaluation_steps(settings: Settings) -> list[int]:
     """Return the steps after which a run is evaluated: evenly spaced, and at most one evaluation a step."""
     evenly_spaced = {settings.steps * (n + 1) // settings.evaluations for n in range(settings.evaluations)}

@@ -6,8 +6,9 @@ from collections import defaultdict
 
 from fpoc._method.settings import Settings, steps_needed
 from fpoc._method.training import Learner
+from fpoc._problem.grid import as_grid
 from fpoc._problem.problem import Problem
-from fpoc._studies.jobs import Job, grid_for
+from fpoc._studies.jobs import Job
 from fpoc._studies.plans import Plans
 from fpoc._studies.variants import Variant
 
@@ -63,7 +64,7 @@ def steps_worth(job: Job, problem: Problem) -> float:
 
 def _seconds_a_step(settings: Settings, problem: Problem) -> float:
     if isinstance(settings, Variant):
-        learner = settings.learner(grid_for(settings, problem))
+        learner = settings.learner(as_grid(problem, "a variant of the learner"))
     else:
         learner = Learner(problem.training, settings)
     began = time.thread_time()

@@ -6,7 +6,6 @@ from typing import Any
 
 from fpoc._method import training
 from fpoc._method.settings import Settings
-from fpoc._problem.grid import Grid
 from fpoc._problem.problem import Problem
 from fpoc._studies import plans
 from fpoc._studies.plans import Plans
@@ -54,13 +53,6 @@ def _job_with(fields: dict[str, Any]) -> Any:
         return Plans(source if isinstance(source, str) else _job_with(source), **fields)
     kind = Discovery if "method" in fields else Variant.from_stored if "features" in fields else Settings
     return kind(**fields)
-
-
-def grid_for(job: Variant, problem: Problem) -> Grid:
-    """Return the problem of a variant, which must be a grid."""
-    if not isinstance(problem, Grid):
-        raise InputError("a variant of the learner needs a map with rows and columns")
-    return problem
 
 
 def key_of(job: Job, problem: Problem) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 from fpoc._method.settings import Settings
 from fpoc._problem.baselines import hallway_options, primitives
 from fpoc._problem.evaluation import evaluate
-from fpoc._problem.grid import Grid
+from fpoc._problem.grid import as_grid
 from fpoc._problem.options import Options
 from fpoc._problem.planning import draw_initiation_sets
 from fpoc._problem.problem import Problem
@@ -155,17 +155,11 @@ def _listed(values: Any) -> tuple[Any, ...]:
     return tuple(values) if isinstance(values, list | tuple) else (values,)
 
 
-def _grid(problem: Problem) -> Grid:
-    if not isinstance(problem, Grid):
-        raise InputError("bumps and order are only for a map with rows and columns")
-    return problem
-
-
 def _order(problem: Problem, number: int) -> np.ndarray | None:
     """The number's three bits reverse the columns, reverse the rows, and take a column at a time."""
     if number == 0:
         return None
-    rows, columns = _grid(problem).cells.T
+    rows, columns = as_grid(problem, "an order of the cells").cells.T
     keys = [-columns if number & 1 else columns, -rows if number & 2 else rows]
     return np.lexsort(keys[::-1] if number & 4 else keys)
 
@@ -185,7 +179,8 @@ def plan_each(ways: list[Way], problem: Problem, found: Options, seed: int, time
                 options = BASELINES[way.options](tasks)
             offered = draw_initiation_sets(options, seed)
             if not way.bumps:
-                offered[:, options.k :] = _grid(problem).moves != np.arange(tasks.n_states)[:, None]
+                moves = as_grid(problem, "planning without bumps").moves
+                offered[:, options.k :] = moves != np.arange(tasks.n_states)[:, None]
             if way.alone:
                 offered[offered[:, : options.k].any(axis=1), options.k :] = False
             model = write_out(tasks, options, offered, way.model, way.cut_in_use)

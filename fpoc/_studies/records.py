@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fpoc._method.settings import Settings
-from fpoc._method.training import Curve, evaluation_steps
+from fpoc._method.training import Curve, empty_curve, evaluation_steps
 from fpoc._problem.grid import Grid, arguments_of
 from fpoc._problem.options import Options
 from fpoc._problem.problem import Problem
@@ -97,7 +97,7 @@ def _pack_curve(curve: Curve, job: Settings, problem: Problem) -> bytes:
 
 def _unpack_curve(blob: bytes, job: Settings, problem: Problem) -> Curve:
     if not isinstance(problem, Grid):
-        return Curve(**_unzipped(blob)) if blob else Curve(*np.zeros((5, 0)))
+        return Curve(**_unzipped(blob)) if blob else empty_curve()
     bytes_by_place = np.frombuffer(zlib.decompress(blob), np.uint8).reshape(8, -1)
     moves, decisions, considered, capped = np.frombuffer(bytes_by_place.T.tobytes(), "<i8").reshape(4, -1)
     return Curve(

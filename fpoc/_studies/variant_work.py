@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fpoc._method.training import Curve, advance_timed
+from fpoc._method.training import advance_timed, empty_curve
 from fpoc._problem.evaluation import best_objective, evaluate
 from fpoc._problem.grid import Grid
 from fpoc._problem.options import Options
@@ -45,8 +45,7 @@ def perform_variant(job: Variant, grid: Grid, report: Callable[[float], object])
     if job.planning:
         scores |= _planning_scores(grid, options, job.seed)
     digest = digest_of(*tables_of(options, agent.values).values())
-    no_evaluations = Curve(*np.zeros((5, 0)))
-    return Run(job, grid, digest, round(seconds, 3), scores, no_evaluations, options, agent.values)
+    return Run(job, grid, digest, round(seconds, 3), scores, empty_curve(), options, agent.values)
 
 
 def _options_of(agent: Agent, job: Variant, tasks: Tasks) -> Options:

@@ -10,10 +10,11 @@ import numpy as np
 from fpoc._method.settings import Settings
 from fpoc._method.training import Learner, run_learner
 from fpoc._problem.evaluation import best_objective, evaluate
+from fpoc._problem.grid import as_grid
 from fpoc._problem.options import Options
 from fpoc._problem.planning import TOLERANCE, plan
 from fpoc._problem.problem import Problem
-from fpoc._studies.jobs import Job, grid_for
+from fpoc._studies.jobs import Job
 from fpoc._studies.plans import BASELINES, Plans
 from fpoc._studies.records import record_of, tables_of
 from fpoc._studies.runs import Run
@@ -29,7 +30,7 @@ Report = Callable[[float], object]  # hears of each share of a job that is done,
 def perform(job: Job, problem: Problem, report: Report = lambda share: None) -> Record:
     """Do a job and score it."""
     if isinstance(job, Variant):
-        return record_of(perform_variant(job, grid_for(job, problem), report))
+        return record_of(perform_variant(job, as_grid(problem, "a variant of the learner"), report))
     curve = None
     values = None
     source = job.source if isinstance(job, Plans) else job

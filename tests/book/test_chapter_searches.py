@@ -19,43 +19,38 @@ def own_store(tmp_path, monkeypatch):
     monkeypatch.setenv("FPOC_STORE", str(tmp_path))
 
 
-def test_validation_neither_searches_on_nor_scores_the_testing_goals(monkeypatch):
-    hidden, scored, study, plan = [], [], fpoc.study, fpoc.plan
+def spy_on_validation(monkeypatch, grid, goals):
+    """Return two lists that fill with each fold's map, and with the goals that it is scored on."""
+    searched, scored = [], []
 
-    def spy_study(jobs, grid, **rest):
-        assert {job.goals for job in jobs} == {"not-testing"}
-        hidden.append(set(grid.testing_goals))
-        return study(jobs, grid, **rest)
+    def spy_study(jobs, hiding, **rest):
+        assert {job.goals for job in jobs} == {goals}
+        searched.append(hiding)
+        return fpoc.study(jobs, hiding, **rest)
 
     def spy_plan(tasks, options):
-        scored.append({tuple(cell) for cell in YARD.cells[tasks.terminal.argmax(1)].tolist()})
-        return plan(tasks, options)
+        scored.append([tuple(cell) for cell in grid.cells[tasks.terminal.argmax(1)].tolist()])
+        return fpoc.plan(tasks, options)
 
     monkeypatch.setattr(searches, "study", spy_study)
     monkeypatch.setattr(searches, "plan", spy_plan)
+    return searched, scored
+
+
+def test_validation_neither_searches_on_nor_scores_the_testing_goals(monkeypatch):
+    searched, scored = spy_on_validation(monkeypatch, YARD, "not-testing")
     costs = searches.validation_costs(YARD, [2], folds=2, effort=0.001)
-    assert costs.shape == (1, 2) and scored[0] != scored[1]
-    for from_search, goals in zip(hidden, scored, strict=True):
+    assert costs.shape == (1, 2) and set(scored[0]) != set(scored[1])
+    for hiding, goals in zip(searched, map(set, scored), strict=True):
         assert len(goals) == 3 and not goals & set(YARD.testing_goals)
-        assert from_search == goals | set(YARD.testing_goals)
+        assert set(hiding.testing_goals) == goals | set(YARD.testing_goals)
 
 
 def test_validation_on_the_training_goals_uses_no_other_cell(monkeypatch):
     grid = YARD.replace(training_goals=[(0, 0), (2, 4), (2, 0), (0, 2), (2, 2)])
-    shown, scored, study, plan = [], [], fpoc.study, fpoc.plan
-
-    def spy_study(jobs, hiding, **rest):
-        assert {job.goals for job in jobs} == {"training"}
-        shown.append(list(hiding.training_goals))
-        return study(jobs, hiding, **rest)
-
-    def spy_plan(tasks, options):
-        scored.append([tuple(cell) for cell in YARD.cells[tasks.terminal.argmax(1)].tolist()])
-        return plan(tasks, options)
-
-    monkeypatch.setattr(searches, "study", spy_study)
-    monkeypatch.setattr(searches, "plan", spy_plan)
+    searched, scored = spy_on_validation(monkeypatch, grid, "training")
     searches.validation_costs(grid, [2], folds=2, effort=0.001, goals="training")
+    shown = [list(hiding.training_goals) for hiding in searched]
     for goals in shown[0] + scored[0], shown[1] + scored[1], scored[0] + scored[1]:
         assert sorted(goals) == sorted(grid.training_goals)
     with pytest.raises(fpoc.InputError, match="two training goals"):

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any, cast
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
 from fpoc import beyond, paper
@@ -63,11 +64,13 @@ def numbers() -> dict[str, Any]:
     }
     for name, options in zip(["primitives", "hallway"], _CHOICES.values(), strict=True):
         found[f"{name}_alternating"] = beyond.plan(_GRID.testing, options, planner="alternating").cost
-    for name, algorithm, k in ("maoc", "maoc", 2), ("maoc8", "maoc", 8), ("fpoc8", "fpoc", 8):
-        figures = replication.headline(_papers_best(algorithm, k)).loc[algorithm, k]
-        found[f"{name}_objective"] = figures.objective.value
-        found[f"{name}_cost"] = figures.cost.value
-        found["fresh_seeds"] = figures.runs
+
+    families = {"maoc": ("maoc", 2), "maoc8": ("maoc", 8), "fpoc8": ("fpoc", 8)}
+    learned = replication.headline(pd.concat(_papers_best(*family) for family in families.values()))
+    found["fresh_seeds"] = learned.runs.iloc[0]
+    for name, family in families.items():
+        found[f"{name}_objective"] = learned.objective[family].value
+        found[f"{name}_cost"] = learned.cost[family].value
     return found
 
 

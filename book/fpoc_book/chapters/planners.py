@@ -317,7 +317,8 @@ class Contest(NamedTuple):
 
     def summary(self) -> dict[str, str]:
         """Return the choice and its scores as text, by their names in a table."""
-        own, papers = (self.scores().loc[stop, self.planner, self.options] for stop in ("change", "error"))
+        scores = self.scores()
+        own, papers = (scores.loc[stop, self.planner, self.options] for stop in ("change", "error"))
         return {
             "options": self.options,
             "planner": self.planner,

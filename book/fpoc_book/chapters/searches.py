@@ -28,6 +28,7 @@ from fpoc.beyond._discovery import Discovery
 from fpoc_book import _released_names, replication
 from fpoc_book.chapters._parts import COLUMNS, check_names, learner_jobs, spread
 from fpoc_book.chapters._search_charts import draw_paths, draw_sweeps
+from fpoc_book.replication._layouts import shuffled
 
 __all__ = [
     "compare",
@@ -338,7 +339,7 @@ def _share_of_training_goals(grid: Grid, fold: int, folds: int) -> list[tuple[in
     if len(grid.training_goals) < 2:
         raise InputError("validation needs at least two training goals")
     shares = min(max(folds, 2), len(grid.training_goals))
-    return _shuffled(grid.training_goals, seed=0)[fold % shares :: shares]
+    return shuffled(grid.training_goals, random.Random(0))[fold % shares :: shares]
 
 
 def _held_out(grid: Grid, fold: int) -> list[tuple[int, int]]:
@@ -346,12 +347,7 @@ def _held_out(grid: Grid, fold: int) -> list[tuple[int, int]]:
     others = [(row, column) for row, column in grid.cells.tolist() if (row, column) not in grid.testing_goals]
     if len(others) < 2:
         raise InputError("validation needs at least two cells that are not testing goals")
-    return _shuffled(others, seed=fold)[: min(len(grid.testing_goals), len(others) // 2)]
-
-
-def _shuffled(cells: Iterable[tuple[int, int]], seed: int) -> list[tuple[int, int]]:
-    generator = random.Random(seed)  # its random() is the same in every version of Python, unlike sample()
-    return sorted(cells, key=lambda _: generator.random())
+    return shuffled(others, random.Random(fold))[: min(len(grid.testing_goals), len(others) // 2)]
 
 
 def shape(grid: Grid, options: Options) -> dict[str, float]:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fpoc._method.settings import Settings, steps_needed
-from fpoc._method.training import Curve, Training
+from fpoc._method.training import Curve, Training, empty_curve
 from fpoc._problem.problem import Problem
 from fpoc._studies.plans import Plans
 from fpoc._studies.runs import Run
@@ -122,8 +122,7 @@ def _learned(runs: Any) -> Iterator[_Learned]:
         if isinstance(runs.job, Settings) and runs.curve is not None:
             yield _Learned(runs.job, runs.problem, runs.curve.final(), runs.scores.get("objective", np.nan))
         elif isinstance(runs.job, Plans) and isinstance(runs.job.source, Settings):
-            no_evaluations = Curve(*np.zeros((5, 0)))
-            yield _Learned(runs.job.source, runs.problem, no_evaluations, np.nan)
+            yield _Learned(runs.job.source, runs.problem, empty_curve(), np.nan)
     elif isinstance(runs, Training):
         if runs.options.problem is not None:
             settings = Settings(

@@ -22,10 +22,10 @@ def layout(number: int) -> Grid:
     testing goals are anywhere, or each touches a training goal at a side or a corner.
     """
     ours = four_rooms()
-    generator = random.Random(number)  # its random() is the same in every version of Python, unlike sample()
+    generator = random.Random(number)
 
     def draw(cells: Iterable[Cell], count: int) -> list[Cell]:
-        return sorted(cells, key=lambda _: generator.random())[:count]
+        return shuffled(cells, generator)[:count]
 
     cells = [(row, column) for row, column in ours.cells.tolist()]
     corners = corners_of(ours)
@@ -41,6 +41,11 @@ def layout(number: int) -> Grid:
     return ours.replace(
         training_goals=sorted(training), testing_goals=sorted(testing), name=f"layout {number}"
     )
+
+
+def shuffled(cells: Iterable[Cell], generator: random.Random) -> list[Cell]:
+    """Shuffle by `random()`, which is the same in every version of Python, unlike `sample()`."""
+    return sorted(cells, key=lambda _: generator.random())
 
 
 def corners_of(grid: Grid) -> list[Cell]:

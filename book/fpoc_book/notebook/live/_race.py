@@ -84,7 +84,8 @@ def _typical_goal(grid: Grid, sides: list[Options]) -> Cell:
     def costs(some: Sequence[Cell]) -> list[float]:
         # One-way sweeps in place are left out, since no goal is typical for them.
         planners = "synchronous", "alternating"
-        return [beyond.plan(grid.tasks(some), each, planner=name).cost for each in sides for name in planners]
+        tasks = grid.tasks(some)
+        return [beyond.plan(tasks, each, planner=name).cost for each in sides for name in planners]
 
     overall = np.array(costs(goals))
     alone = np.array([costs([goal]) for goal in goals])
